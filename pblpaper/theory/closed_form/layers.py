@@ -151,7 +151,7 @@ class ThreeSectionSolution(SlabSolution):
         self._k2 = k2_per_k1 * np.where(k1 == 0, CALM_K1, k1)
 
     def _logarithm(self, z: Array) -> Array:
-        return np.log(z / self._k.z0) - businger.psi(z / self._k.obukhov_length)
+        return businger.logarithm(z, self._k.z0, self._k.obukhov_length)
 
     @cached_property
     @np.errstate(invalid="ignore")
@@ -176,11 +176,8 @@ class ThreeSectionSolution(SlabSolution):
         return np.where(z < self._k.h1, self.surface_stress, super().stress(z))
 
     def surface_transport(self) -> Complex:
-        def integral(z: Array) -> Array:
-            mean_psi = businger.mean_psi(z / self._k.obukhov_length)
-            return z * (np.log(z / self._k.z0) - 1 - mean_psi)
-
-        return self._wind_scale * (integral(self._k.h1) - integral(self._k.z0))
+        k = self._k
+        return self._wind_scale * businger.logarithm_integral(k.h1, k.z0, k.obukhov_length)
 
     def transport(self) -> Complex:
         z0, h1 = self._k.z0, self._k.h1

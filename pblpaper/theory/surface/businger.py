@@ -1,5 +1,7 @@
 """Businger's flux-profile functions, as Xu and Zhao (1988) use them (their eqs. 32 and 35)."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -32,8 +34,19 @@ def psi(zeta: Array) -> Array:
     return unstable - STABLE_SLOPE * np.maximum(zeta, 0)
 
 
-def mean_psi(zeta: Array) -> Array:
+def _mean_psi(zeta: Array) -> Array:
     """The mean of psi from 0 to ``zeta``, which is psi - 1 plus the mean of phi."""
     x = _root(zeta)
     unstable_mean_phi = 4 * (x**2 + x + 1) / (3 * (x + 1) * (x**2 + 1))
     return psi(zeta) - 1 + unstable_mean_phi + STABLE_SLOPE * np.maximum(zeta, 0) / 2
+
+
+def logarithm(z: Any, z0: Any, obukhov_length: Any) -> Array:
+    """ln(z/z0) − psi(z/L), which is the surface layer's wind divided by u*/κ."""
+    return np.log(z / z0) - psi(z / obukhov_length)
+
+
+def logarithm_integral(top: Any, z0: Any, obukhov_length: Any) -> Array:
+    """The integral of ``logarithm`` from z0 to ``top``."""
+    upper, lower = (z * (np.log(z / z0) - 1 - _mean_psi(z / obukhov_length)) for z in (top, z0))
+    return upper - lower

@@ -1,7 +1,8 @@
 """The two viscosities that follow the wind. Winds and K are divided by f, so are in m and m².
 
 Each gives K between the levels z, and the ``drag``: the stress over the wind at the lowest level,
-``bottom``. Below that level the wind is its value there times ``shape(z)``.
+``bottom``. Below that level the wind is its value there times ``shape(z)``, and
+``thickness`` is the integral of that shape.
 """
 
 import numpy as np
@@ -21,21 +22,18 @@ class ThreeSections:
         self, z0: float, h1: float, h2: float, gamma: float, obukhov_length: float, continuous: bool
     ) -> None:
         self.z0, self.bottom, self.h2, self.gamma = z0, h1, h2, gamma
-        self.obukhov_length, ends = obukhov_length, np.array([z0, h1])
-        self.logarithm = np.log(h1 / z0) - businger.psi(ends / obukhov_length)[1]
-        phi = businger.phi(ends / obukhov_length)[1]
-        self.jump = 1.0 if continuous else phi  # the stress just above h1, over that below
+        self.obukhov_length, phi = obukhov_length, businger.phi(np.array(h1 / obukhov_length))
+        self.logarithm = businger.logarithm(h1, z0, obukhov_length)
+        self.jump = 1.0 if continuous else phi  # the stress just above h1, divided by that below
         self.k2_per_speed = VON_KARMAN**2 / self.logarithm * h1 * self.jump / phi
-        areas = ends * (np.log(ends / z0) - 1 - businger.mean_psi(ends / obukhov_length))
-        self.thickness = (areas[1] - areas[0]) / self.logarithm  # the integral of the shape
+        self.thickness = businger.logarithm_integral(h1, z0, obukhov_length) / self.logarithm
 
     def shape(self, z: Array) -> Array:
-        inside = np.clip(z, self.z0, self.bottom)
-        logarithm = np.log(inside / self.z0) - businger.psi(inside / self.obukhov_length)
-        return (z >= self.z0) * logarithm / self.logarithm
+        wind = businger.logarithm(np.clip(z, self.z0, self.bottom), self.z0, self.obukhov_length)
+        return (z >= self.z0) * wind / self.logarithm
 
     def depth(self, speed: float) -> float:
-        return np.sqrt(2 * max(self.gamma, 1) * self.k2_per_speed * speed)
+        return float(np.sqrt(2 * max(self.gamma, 1) * self.k2_per_speed * speed))
 
     def drag(self, wind: Complex) -> Array | float:
         return self.jump * (VON_KARMAN / self.logarithm) ** 2 * np.abs(wind)
