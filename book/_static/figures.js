@@ -1,8 +1,6 @@
 // Sliders, and enlarging a figure. Python has drawn every frame; this script only swaps pictures.
 document.addEventListener("DOMContentLoaded", () => {
-  const WORDS = document.documentElement.lang.startsWith("zh")
-    ? { play: "播放", pause: "暂停", enlarge: "放大图片", close: "关闭" }
-    : { play: "Play", pause: "Pause", enlarge: "Enlarge the figure", close: "Close" };
+  const WORDS = document.getElementById("figure-words")?.dataset; // in the page's language
   const FRAME_TIME = 400; // ms
 
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);

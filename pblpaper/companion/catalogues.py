@@ -12,7 +12,7 @@ FOLDER = "book/locale/zh_CN"
 _KEPT = r"\{[\w:]+\}`[^`]*`|`[^`]*`|\]\([^)]*\)"  # roles, code and the targets of links
 _NUMBER = r"(?:(?<![\w)])[-−+])?(?<![A-Za-z_])\d+(?:[.,]\d+)*(?:e[-+]?\d+)?"
 
-translations: dict[str, str] = {}  # filled only while the Chinese edition is built
+translations: dict[str, str] | None = None  # set only while the Chinese edition is built
 requested: list[str] = []  # the messages that were looked up, for the next refresh
 
 
@@ -22,6 +22,8 @@ def translate(text: str, computed: bool = False) -> str:
     In a ``computed`` text, each number becomes a placeholder such as ``[[1]]`` for the look-up, and
     so does a formula that holds a number. A new value therefore needs no new translation.
     """
+    if translations is None:
+        return text
     numbers: list[str] = []
 
     def hide(found: re.Match[str]) -> str:
@@ -60,13 +62,9 @@ def refresh(root: Path, pages: dict[str, list[str]]) -> None:
     header = 'msgid ""\nmsgstr "Language: zh_CN\\nContent-Type: text/plain; charset=UTF-8\\n"\n'
     for page, messages in (pages | {"unused": [m for m in known if m not in needed]}).items():
         entries = (f"\nmsgid {escape(m)}\nmsgstr {escape(known.get(m, ''))}\n" for m in messages)
-        path = (
-            root
-            / FOLDER
-            / f"{page.removeprefix('notebooks/').removeprefix('book/').replace('/', '-')}.po"
-        )
-        write_atomically(path, header + "".join(entries))
+        name = page.removeprefix("notebooks/").removeprefix("book/").replace("/", "-")
+        write_atomically(root / FOLDER / f"{name}.po", header + "".join(entries))
 
 
 if __name__ == "__main__":
-    refresh(ROOT, json.loads(Path(sys.argv[1]).read_bytes()))
+    refresh(ROOT, json.loads(Path(sys.argv[1]).read_bytes())["pages"])

@@ -16,6 +16,11 @@ def verdict(claim: Record) -> str:
     return translate(words + _QUALIFIERS.get(claim["basis"], ""))
 
 
+def statement(claim: Record) -> str:
+    """What the source says, and where, on one line."""
+    return f"{one_line(claim['statement'])} ({claim['place']})"
+
+
 def evidence(claim: Record) -> list[str]:
     """What was found, what had to hold, and which assumed values would change the verdict."""
     parts = {

@@ -25,6 +25,7 @@ IN_ENGLISH = ("book/manual/", "book/api")
 BUTTONS = (  # for which Sphinx and its theme have no Chinese
     *(f"Link to this {kind}" for kind in ("heading", "image", "table", "equation")),
     *("Toggle primary sidebar", "Toggle secondary sidebar", "System Settings"),
+    *("Play", "Pause", "Enlarge the figure", "Close"),
 )
 _pages: dict[str, str] = {}  # each message, and the first page that needed it
 
@@ -98,7 +99,7 @@ class _Search(SearchEnglish):
 
 
 def _translate_settings(app: Sphinx, config: Config) -> None:
-    catalogues.translations |= catalogues.read(Path(app.srcdir))
+    catalogues.translations = catalogues.read(Path(app.srcdir))
     config.locale_dirs, config.gettext_compact = ["compiled"], False
     for name in ("html_title", "nb_code_prompt_show", "nb_code_prompt_hide"):
         config[name] = translate(config[name])
@@ -122,8 +123,10 @@ def _mark_english(app: Sphinx, page: str, template: str, context: Any, tree: Any
 def _finish(app: Sphinx, failure: Exception | None) -> None:
     """List the messages, by page, for `catalogues.refresh`. The downloads stay in English."""
     pages = {page: [m for m in _pages if _pages[m] == page] for page in set(_pages.values())}
-    Path(app.outdir, "messages.json").write_text(json.dumps(pages))
-    catalogues.translations.clear()
+    missing = _pages.keys() - (catalogues.translations or {})
+    listing = {"pages": pages, "count": len(_pages), "untranslated": len(missing)}
+    Path(app.outdir, "messages.json").write_text(json.dumps(listing))
+    catalogues.translations = None
 
 
 def setup(app: Sphinx) -> dict[str, Any]:

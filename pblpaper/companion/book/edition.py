@@ -1,33 +1,26 @@
 """The edition to take away: each chapter as an executed notebook in plain Markdown.
 
 This Sphinx extension writes it in place of the pages' sources, where their download buttons point.
-It asks Sphinx for every number, so figures, equations and exercises are numbered as in the book.
+Figures, equations and exercises are numbered as in the book.
 """
 
 from collections.abc import Iterator
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import nbformat
-from docutils import nodes
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
 from pblpaper.companion import claims
+from pblpaper.companion.book.numbering import Book
 from pblpaper.companion.book.pages import figure_title
-from pblpaper.companion.book.plain import Book, Converter, box, table_row
+from pblpaper.companion.book.plain import Converter, box, table_row
 from pblpaper.companion.check import records
 
 FOLDED = {"hide-input", "remove-input", "hide-cell"}
-FORMS = {
-    "figure": "Fig. %s",
-    "table": "Table %s",
-    "section": "Section %s",
-    "exercise": "Exercise %s",
-}
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 PREFACE = """\
 It runs wherever the package `pblpaper` is installed, with Python 3.11 or later. The package is not
@@ -62,10 +55,9 @@ def take_away(executed: NotebookNode, page: str, book: Book) -> NotebookNode:
 
 def _glued(notebook: NotebookNode) -> dict[str, float]:
     """The numbers for the prose, with all the digits that the page has."""
-    outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
     return {
-        glue["name"]: float(output.data[glue["mime_prefix"] + "text/plain"])
-        for output in outputs
+        glue["name"]: float(output["data"][glue["mime_prefix"] + "text/plain"])
+        for output in records.outputs(notebook)
         if (glue := output.get("metadata", {}).get("scrapbook"))
     }
 
@@ -117,53 +109,15 @@ def _with_figure(claim: records.Record, page: str) -> records.Record:
 def _claims_table(found: list[records.Record], page: str) -> str:
     rows = ["| Claim | Verdict |", "|:--|:--|"]
     for claim in found:
-        statement = f"{claims.one_line(claim['statement'])} ({claim['place']})"
         verdict = [f"**{claims.verdict(claim)}**", *claims.evidence(_with_figure(claim, page))]
-        rows.append(table_row(statement, "<br>".join(verdict)))
+        rows.append(table_row(claims.statement(claim), "<br>".join(verdict)))
     return "\n".join(rows)
-
-
-class BuiltBook:
-    """A ``Book`` that answers from a finished build."""
-
-    def __init__(self, app: Sphinx) -> None:
-        self.app, self.environment = app, app.env
-        self.labels: Any = app.env.get_domain("std")
-        self.tree = cache(app.env.get_doctree)
-
-    def number(self, label: str) -> tuple[str, str]:
-        page, anchor = self.labels.anonlabels[label.lower()]
-        node = self.tree(page).ids[anchor]
-        kind = self.labels.get_enumerable_node_type(node)
-        form = FORMS[kind]
-        number = self.labels.get_fignumber(self.environment, self.app.builder, kind, page, node)
-        return form, ".".join(map(str, number))
-
-    def equation(self, label: str) -> str:
-        page, _ = self.environment.domaindata["math"]["objects"][label]
-        number = self.environment.toc_fignumbers[page]["displaymath"][
-            nodes.make_id(f"equation-{label}")
-        ]
-        return ".".join(map(str, number))
-
-    def page_of(self, label: str) -> str:
-        return self.labels.anonlabels[label.lower()][0]
-
-    def title(self, label_or_page: str) -> str:
-        """A title as its source has it, which is in English in either edition."""
-        if label_or_page in self.environment.titles:
-            return next(self.tree(label_or_page).findall(nodes.title)).rawsource
-        page, anchor = self.labels.anonlabels[label_or_page.lower()]
-        return next(self.tree(page).ids[anchor].findall(nodes.title)).rawsource
-
-    def chapter(self, page: str) -> str:
-        return ".".join(map(str, self.environment.toc_secnumbers.get(page, {}).get("", ())))
 
 
 def _write(app: Sphinx, failure: Exception | None) -> None:
     if failure or app.builder.name != "html":
         return
-    book = BuiltBook(app)
+    book = Book(app)
     for path in sorted(Path(app.outdir, "_sources", "notebooks").glob("*.ipynb")):
         page = f"notebooks/{path.stem}"
         try:

@@ -16,16 +16,11 @@ DECIMALS = 4  # of the scaled curves, which are of order one
 
 def explorer_html(data: Mapping[str, Any]) -> str:
     """Return the panel as HTML that needs no other file. explorer.js says what ``data`` holds."""
-    lines = {
-        key: {
-            "name": name,
-            "color": style.LINES[key]["color"].replace(
-                style.BLACK, "currentColor"
-            ),  # for dark pages
-            "dash": DASHES[style.LINES[key]["linestyle"]],
-        }
-        for key, name in data["theories"].items()
-    }
+    lines = {}
+    for key, name in data["theories"].items():
+        line = style.LINES[key]
+        colour = line["color"].replace(style.BLACK, "currentColor")  # for dark pages
+        lines[key] = {"name": name, "color": colour, "dash": DASHES[line["linestyle"]]}
     text = json.dumps(
         {**data, "theories": lines}, default=_listed, separators=(",", ":"), allow_nan=False
     )

@@ -11,13 +11,7 @@ from sphinx.environment import BuildEnvironment
 from sphinx.util.docutils import SphinxDirective
 
 from pblpaper.companion import claims
-from pblpaper.companion.book.pages import (
-    already_translated,
-    badge,
-    claims_table,
-    figure_text,
-    figure_title,
-)
+from pblpaper.companion.book import pages
 from pblpaper.companion.catalogues import translate
 from pblpaper.companion.check import records
 
@@ -39,7 +33,7 @@ class Findings(SphinxDirective):
             for page in self.config.external_site_map
             if (found := _recorded(self.env, page, kind))
         ]
-        return already_translated(self.parse_text_to_nodes("\n".join(write(chapters))))
+        return pages.already_translated(self.parse_text_to_nodes("\n".join(write(chapters))))
 
 
 class Claims(SphinxDirective):
@@ -47,7 +41,7 @@ class Claims(SphinxDirective):
 
     def run(self) -> list[nodes.Node]:
         found = _recorded(self.env, self.env.docname, "claim")
-        return already_translated(self.parse_text_to_nodes(claims_table(found)))
+        return pages.already_translated(self.parse_text_to_nodes(pages.claims_table(found)))
 
 
 class ChapterFigure(SphinxDirective):
@@ -59,8 +53,8 @@ class ChapterFigure(SphinxDirective):
         notebook, key = self.arguments
         for record in _recorded(self.env, f"notebooks/{notebook}", "figure"):
             if record["key"] == key:
-                text = figure_text(record | {"label": f"{record['label']}-copy"})
-                figure = already_translated(self.parse_text_to_nodes(text))
+                text = pages.figure_text(record | {"label": f"{record['label']}-copy"})
+                figure = pages.already_translated(self.parse_text_to_nodes(text))
                 return [nodes.container("", *figure, classes=["record"])]
         raise self.error(f"{notebook} has no figure {key}")
 
@@ -100,7 +94,7 @@ def _figures(chapters: Chapters) -> Iterator[str]:
         yield f"\n```{{rubric}} {title}\n```\n\n:::{{container}} thumbnails"
         for figure in figures:
             picture = f"![{figure['title']}]({figure['thumbnail']})"
-            yield f"\n[{picture}{figure_title(figure)}](#{figure['label']})"
+            yield f"\n[{picture}{pages.figure_title(figure)}](#{figure['label']})"
         yield ":::"
 
 
@@ -108,10 +102,9 @@ def _claims(chapters: Chapters) -> Iterator[str]:
     for _, title, found in chapters:
         yield f"\n```{{rubric}} {title}\n```\n"
         for claim in found:
-            statement = f"{claims.one_line(claim['statement'])} ({claim['place']})"
             link = f"{{ref}}`{translate('Evidence')} <{claim['label']}>`"
             flips = f"*{flips}* " if (flips := claims.fragility(claim)) else ""
-            yield f"- {badge(claim)} {statement} {flips}{link}"
+            yield f"- {pages.badge(claim)} {claims.statement(claim)} {flips}{link}"
 
 
 def _fragile(chapters: Chapters) -> Iterator[str]:
@@ -128,10 +121,10 @@ _LISTS: dict[str, tuple[str, Callable[[Chapters], Iterator[str]]]] = {
 }
 
 
-def _read_findings_last(app: Sphinx, environment: BuildEnvironment, pages: list[str]) -> None:
-    if pages:
+def _read_findings_last(app: Sphinx, environment: BuildEnvironment, to_read: list[str]) -> None:
+    if to_read:
         last = [page for page in PAGES if page in environment.found_docs]
-        pages[:] = [*(page for page in pages if page not in last), *last]
+        to_read[:] = [*(page for page in to_read if page not in last), *last]
 
 
 def _link_to_repository(app: Sphinx, config: Config) -> None:

@@ -117,16 +117,12 @@ def claims_table(found: list[records.Record]) -> str:
     heading = f"* - {translate('Claim')}\n  - {translate('Verdict')}"
     rows = [":::{list-table}\n:header-rows: 1\n:class: claims\n", heading]
     for claim in found:
-        statement = f"{claims.one_line(claim['statement'])} ({claim['place']})"
-        verdict = badge(claim)
         if claim["show"] == "table":
-            cells = [f"({claim['label']})=\n    {statement}", verdict, *_evidence(claim)]
+            target, verdict = f"({claim['label']})=\n    ", [badge(claim), *_evidence(claim)]
         else:
-            cells = [
-                statement,
-                f"{verdict} {{ref}}`{translate('See its box.')} <{claim['label']}>`",
-            ]
-        rows.append(f"* - {cells[0]}\n  - " + "\n\n    ".join(cells[1:]))
+            link = f"{{ref}}`{translate('See its box.')} <{claim['label']}>`"
+            target, verdict = "", [f"{badge(claim)} {link}"]
+        rows.append(f"* - {target}{claims.statement(claim)}\n  - " + "\n\n    ".join(verdict))
     return "\n".join([*rows, ":::"])
 
 

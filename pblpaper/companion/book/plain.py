@@ -8,7 +8,8 @@ import posixpath
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+
+from pblpaper.companion.book.numbering import Book
 
 _ROLE = r"\{\{?(?P<role>[a-z][\w:-]*)\}\}?`(?P<content>[^`]+)`"  # a template doubles the braces
 _LINK = r"\[(?P<words>(?:[^\[\]$]|\$[^$]*\$)*)\]\((?![a-z]+:)(?P<target>[^)\s]+)\)"
@@ -30,25 +31,6 @@ _PIECE = re.compile(
     re.MULTILINE | re.DOTALL,
 )
 _NAMED_BOXES = {name: name.title() for name in ("note", "tip", "hint", "important", "warning")}
-
-
-class Book(Protocol):
-    """What the book knows of its labels and pages. An unknown one raises KeyError."""
-
-    def number(self, label: str) -> tuple[str, str]:
-        """A label's kind and number, such as ``("Fig. %s", "5.2")``."""
-
-    def equation(self, label: str) -> str:
-        """An equation's number."""
-
-    def page_of(self, label: str) -> str:
-        """The page that holds a label."""
-
-    def title(self, label_or_page: str) -> str:
-        """The title of a page, or of what a label marks."""
-
-    def chapter(self, page: str) -> str:
-        """A page's chapter number, which is empty if it has none."""
 
 
 @dataclass
@@ -112,7 +94,7 @@ class Converter:
             return f"({self.book.equation(label)})"
         if role == "numref":
             kind, number = self.book.number(label)
-            return re.sub(r"%s|\{number\}", number, words or kind)
+            return re.sub(r"%s|\{number\}", number, words or f"{kind} %s")
         if role == "ref":
             return self._elsewhere(words or self.book.title(label), self.book.page_of(label))
         if role == "doc":

@@ -68,14 +68,13 @@ def _build(
             is_joined = _sphinx(sources["en"], "singlehtml")
             if not (is_joined and print_pdf(chromium, built / "singlehtml", built / "html" / PDF)):
                 return None
-        chinese = _under_zh(_files(sources["zh"])) if "zh" in sources else {}
-        summary = _redirect("../zh/book/index.html" if chinese else "index.html")
-        english = (
-            _files(sources["en"]) if "en" in sources else {"index.html": _redirect("zh/index.html")}
-        )
-        return (
-            chinese | english | {"book/summary_zh.html": summary}
-        )  # the Chinese summary's address
+        files = {"index.html": _redirect("zh/index.html")}  # unless there is an English edition
+        if "zh" in sources:
+            files |= _under_zh(_files(sources["zh"]))
+        if "en" in sources:
+            files |= _files(sources["en"])
+        summary = "../zh/book/index.html" if "zh" in sources else "index.html"
+        return files | {"book/summary_zh.html": _redirect(summary)}  # an address in version 0.1
 
 
 def _files(source: Path) -> dict[str, bytes]:
@@ -90,10 +89,8 @@ def _redirect(address: str) -> bytes:
 
 def _under_zh(files: dict[str, bytes]) -> dict[str, bytes]:
     """Move the Chinese pages into zh/. They use the pictures and data of the English pages."""
-    known = catalogues.read(project.ROOT)
-    messages = [each for page in json.loads(files["messages.json"]).values() for each in page]
-    count = sum(message not in known for message in messages)
-    print(f"Chinese edition: {count} of {len(messages)} messages are untranslated, and in English")
+    progress = "{untranslated} of {count} messages".format(**json.loads(files["messages.json"]))
+    print(f"Chinese edition: {progress} are untranslated, and in English")
     moved = {}
     for name, content in files.items():
         if name.endswith(".html"):
@@ -131,7 +128,7 @@ def _stage(source: Path, executed: list[Path], language: str, languages: list[st
 
 def _sphinx(source: Path, builder: str = "html") -> bool:
     """Run Jupyter Book with warnings as errors, and show its output only if it fails."""
-    print(f"Building the pages ({source.name}, {builder})", file=sys.stderr, flush=True)
+    sys.stderr.write(f"Building the pages ({source.name}, {builder})\n")  # print mixes up threads
     program = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     options = ["--builder", builder, "-W", "-n", "--keep-going", "-q"]
     done = subprocess.run(
