@@ -73,7 +73,8 @@ class Chapter:
             extra: More data to check and to offer for download, such as the field behind
                 contours: by name, as ``(x, y)`` or ``(x, y, value)``.
         """
-        self._show_figure(key, figure, title, caption, rtol, atol, read_figure(figure, extra or {}))
+        record = self._record("figure", key, rtol, atol, title=title, caption=caption)
+        _show_figure(figure, record | read_figure(figure, extra or {}))
 
     def slider(
         self,
@@ -113,28 +114,8 @@ class Chapter:
         if len(by_name) < len(values):
             raise ValueError(f"slider {key}: two values are shown alike; give shown more digits")
         figure, drawn = frames.draw_all(draw, by_name | {name(default): default}, name(default))
-        self._show_figure(
-            key, figure, title, caption, rtol, atol, drawn | {"control": label, "play": play}
-        )
-
-    def _show_figure(
-        self,
-        key: str,
-        figure: Figure,
-        title: str,
-        caption: str,
-        rtol: float,
-        atol: float,
-        drawn: dict,
-    ) -> None:
-        if not drawn["curves"] and not drawn["unread"]:
-            raise ValueError(f"{key} has no data; pass what it shows as extra")
-        drawn["texts"].append(title)
-        png = "" if os.environ.get(records.NO_PICTURES) else frames.encoded(figure, "png")
-        plt.close(figure)
-        record = self._record("figure", key, rtol, atol, title=title, caption=caption, **drawn)
-        image = f'<img src="data:image/png;base64,{png}" width="720" alt="">'
-        _show(record | {"png": png}, f"{image}\n\n**{title}** {caption}")
+        record = self._record("figure", key, rtol, atol, title=title, caption=caption)
+        _show_figure(figure, record | drawn | {"control": label, "play": play})
 
     def number(self, key: str, value: Any, *, rtol: float = RTOL, atol: float = 0.0) -> None:
         """Record a number, which the prose quotes as ``{glue:text}`key:.2f```."""
@@ -166,17 +147,16 @@ class Chapter:
         """Show a table of numbers and record them. ``formats`` is one, or one for each column."""
         specs = [formats] * table.shape[1] if isinstance(formats, str) else formats
         rows = [[table.index.name or "", *table.columns], [":--", *["--:"] * len(specs)]]
-        for label, row in table.astype(float).iterrows():
+        numbers = table.astype(float)
+        for label, row in numbers.iterrows():
             cells = zip(row, specs, strict=True)
             rows.append([label, *("–" if np.isnan(x) else format(x, spec) for x, spec in cells)])
         names = [f"{label}, {column}" for label in table.index for column in table.columns]
-        last = {name: position for position, name in enumerate(names)}
-        values = {  # where labels repeat, the last entry has the plain name
-            name if last[name] == position else f"{name} (entry {position + 1})": records.stored(x)
-            for position, (name, x) in enumerate(
-                zip(names, table.astype(float).values.flat, strict=True)
-            )
-        }
+        last = {name: position for position, name in enumerate(names, 1)}
+        values = {}
+        for position, (name, x) in enumerate(zip(names, numbers.values.flat, strict=True), 1):
+            is_last = last[name] == position  # where labels repeat, the last has the plain name
+            values[name if is_last else f"{name} (entry {position})"] = records.stored(x)
         text = "\n".join("| " + " | ".join(map(str, row)) + " |" for row in rows)
         record = self._record("table", key, rtol, atol, caption=caption, text=text, values=values)
         _show(record, f"{caption}\n\n{text}")
@@ -255,6 +235,16 @@ class Chapter:
             raise ValueError(f"a key has small letters, digits and underscores, unlike {key!r}")
         self._recorded[kind].add(key)
         return {"kind": kind, "key": key, "rtol": rtol, "atol": atol, **content}
+
+
+def _show_figure(figure: Figure, record: records.Record) -> None:
+    if not record["curves"] and not record["unread"]:
+        raise ValueError(f"{record['key']} has no data; pass what it shows as extra")
+    record["texts"].append(record["title"])
+    png = "" if os.environ.get(records.NO_PICTURES) else frames.encoded(figure, "png")
+    plt.close(figure)
+    image = f'<img src="data:image/png;base64,{png}" width="720" alt="">'
+    _show(record | {"png": png}, f"{image}\n\n**{record['title']}** {record['caption']}")
 
 
 def _show_claim(record: records.Record, **outcome: Any) -> None:

@@ -220,9 +220,7 @@ def refuse_late_labels(name: str, late: Any, placed: Any) -> None:
 def _order(labels: dict[str, Labels], solved: bool) -> tuple[str, ...]:
     """The dimensions of the argument that has most, and then any others."""
     widest = max((found.dims for found in labels.values()), key=len)
-    dims = tuple(
-        dict.fromkeys([*widest, *(dim for found in labels.values() for dim in found.dims)])
-    )
+    dims = dict.fromkeys([*widest, *(dim for found in labels.values() for dim in found.dims)])
     fixed = labels["self"].dims if solved else ()
     return *(dim for dim in dims if dim not in fixed), *fixed
 
@@ -306,7 +304,5 @@ def _same(first: np.ndarray, second: np.ndarray) -> bool:
     if first.dtype.kind == second.dtype.kind == "f":  # one may have been stored as float32
         step = np.diff(np.unique(first[np.isfinite(first)])).min(initial=np.inf)
         rounding = np.fmin(2e-7 * np.abs(second), step / 10)  # times are large, and close together
-        return bool(
-            np.all((np.abs(first - second) <= rounding) | np.isnan(first) & np.isnan(second))
-        )
+        return np.allclose(first, second, rtol=0, atol=np.nan_to_num(rounding), equal_nan=True)
     return np.array_equal(first, second)

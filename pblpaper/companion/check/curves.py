@@ -110,9 +110,8 @@ def _labels(axes: Any) -> Iterator[tuple[str, str]]:
         scale = [axis.get_scale(), "inverted" if axis.get_inverted() else ""]
         yield f"{name} scale", " ".join(scale).removeprefix("linear").strip()
         formatter, locator = axis.get_major_formatter(), axis.get_major_locator()
-        is_named = isinstance(formatter, text_formatters) and isinstance(
-            locator, ticker.FixedLocator
-        )
+        is_fixed = isinstance(locator, ticker.FixedLocator)
+        is_named = is_fixed and isinstance(formatter, text_formatters)
         if is_named or isinstance(formatter, StrCategoryFormatter):
             yield f"{name} ticks", " | ".join(map(str, formatter.format_ticks(locator())))
 

@@ -13,7 +13,8 @@ if __name__ == "__main__":
 
 from ipykernel.kernelapp import IPKernelApp
 
-_ABOUT_CODE = (DeprecationWarning, FutureWarning, ImportWarning, ResourceWarning, SyntaxWarning)
+_ABOUT_CODE = (FutureWarning, ImportWarning, ResourceWarning, SyntaxWarning)
+_DEPRECATIONS = (DeprecationWarning, PendingDeprecationWarning)
 _show_warning = warnings.showwarning
 
 
@@ -34,10 +35,7 @@ class _MarkLog(logging.Handler):
 
 def _mark_warning(message: Warning | str, category: type[Warning], *at: Any, **more: Any) -> None:
     text = f"{category.__name__}: {message}"
-    if (
-        issubclass(category, (*_ABOUT_CODE, PendingDeprecationWarning))
-        or "deprecat" in text.lower()
-    ):
+    if issubclass(category, _ABOUT_CODE + _DEPRECATIONS) or "deprecat" in text.lower():
         _notice(text)
     else:
         _show_warning(message, category, *at, **more)

@@ -73,10 +73,8 @@ def with_values(code: str, values: dict[str, Any]) -> str:
     for name, statement in reversed(list(_assignments(_without_magics(code)))):
         if name in values:
             first, last = statement.lineno - 1, statement.end_lineno - 1
-            before, after = (
-                lines[first][: statement.col_offset],
-                lines[last][statement.end_col_offset :],
-            )
+            before = lines[first][: statement.col_offset]
+            after = lines[last][statement.end_col_offset :]
             lines[first : last + 1] = [before + f"{name} = {values[name]!r}".encode() + after]
     return b"".join(lines).decode()
 

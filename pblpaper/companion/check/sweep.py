@@ -32,23 +32,17 @@ class Sweep:
     format_version: int = FORMAT_VERSION
 
 
-def is_needed(notebook: Notebook, results: Results) -> bool:
-    """Whether there is a verdict that could change, and a range over which it could."""
-    verdicts = {result.get("verdict") for result in results.values()}
-    return bool(verdicts - {None, records.NOT_TESTABLE} and _ranges(notebook))
-
-
 def state(sweep: Sweep | None, notebook: Notebook, results: Results) -> str:
     """Say, without running anything, whether a stored sweep still describes a notebook."""
-    if not is_needed(notebook, results):
+    verdicts = {result.get("verdict") for result in results.values()}
+    if not (verdicts - {None, records.NOT_TESTABLE} and _ranges(notebook)):  # none could change
         return NOT_NEEDED
     if sweep is None:
         return "missing"
     is_old = sweep.format_version == 1  # its results are those of a reference of format 2
     held = Reference(sweep.results, format_version=2 if is_old else references.FORMAT_VERSION)
-    moved = any(
-        drift.compare(held, references.as_stored(Reference(_without_figures(results)), held))
-    )
+    fresh = references.as_stored(Reference(_without_figures(results)), like=held)
+    moved = any(drift.compare(held, fresh))
     edited = not is_old and sweep.code != fingerprint(notebook.source)
     if edited or sweep.ranges != _ranges(notebook) or (moved and not notebook.overrides):
         return "out of date"

@@ -120,9 +120,8 @@ class Job:
             for name, words in _OUTPUTS.items()
             if settings.terms or name not in _TERMS
         }
-        self.attributes: dict[str, Any] = _attributes(
-            settings, roughness=roughness, stability=stability
-        ) | {
+        self.attributes = _attributes(settings, roughness=roughness, stability=stability)
+        self.attributes |= {
             "input_variable": str(name),
             "input_units": units,
             "input_left_out": left_out,

@@ -45,9 +45,8 @@ class Kernel:
         self.sphere, self.settings, self.kind = sphere, settings, kind
         self.readings, self.high = readings, high
         latitude = np.abs(np.degrees(sphere.latitude))
-        inside = (latitude > max(settings.equator - TOLERANCE, TOLERANCE)) & (
-            latitude < POLAR_LIMIT + TOLERANCE
-        )
+        least = max(settings.equator - TOLERANCE, TOLERANCE)
+        inside = (latitude > least) & (latitude < POLAR_LIMIT + TOLERANCE)
         if not inside.any():
             raise ValueError(
                 f"the whole grid is masked: it lies within {settings.equator:g}° of the equator "

@@ -203,9 +203,8 @@ def _by_label(labels: dict[str, np.ndarray], z: Array) -> list[np.ndarray]:
         minutes = _minutes_between(text, codes)
         counts = np.abs(np.diff(pd.to_numeric(text, errors="coerce").to_numpy()[codes]))
         ticks = ((minutes <= _TICK) & (np.diff(dates) == 0)) | ((counts <= 1) & ~landed)
-        if not (
-            is_running or ticks[np.diff(codes) != 0].sum() > np.count_nonzero(np.diff(codes)) / 2
-        ):
+        changes = np.diff(codes) != 0
+        if not (is_running or ticks[changes].sum() > changes.sum() / 2):
             times.append(codes)
         elif text.str.contains(r"\d\D+\d\d?:\d\d").any():  # a clock with a date, or with seconds
             pauses.append(minutes > _PAUSE)

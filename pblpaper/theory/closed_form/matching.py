@@ -126,10 +126,8 @@ class Slabs:
         # The acceleration aloft, divided by f, is −i times the frictionless ageostrophic wind.
         aloft = -1j * (balance.free - balance.geostrophic)
         aloft_slope = -1j * (balance.free_shear - balance.thermal)
-        rotation, strain = (
-            balance.rotation * (1 / balance.omega),
-            balance.strain * (1 / balance.omega),
-        )
+        rotation = balance.rotation * (1 / balance.omega)
+        strain = balance.strain * (1 / balance.omega)
 
         def response(index: int) -> Spirals:
             at_bottom = aloft + aloft_slope * self.sections[index]

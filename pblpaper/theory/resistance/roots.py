@@ -167,12 +167,8 @@ def _newton(neutral: Neutral, log_rossby: Array, stability: Array) -> tuple[Arra
             continue
         good = ~unfinished & (slope > 0) & (mu * stability >= 0)
         found_mu[active[good]], found_q[active[good]] = mu[good], q[good]
-        active, log_rossby, stability = (
-            active[unfinished],
-            log_rossby[unfinished],
-            stability[unfinished],
-        )
-        mu, q = mu[unfinished], q[unfinished]
+        active, mu, q = active[unfinished], mu[unfinished], q[unfinished]
+        log_rossby, stability = log_rossby[unfinished], stability[unfinished]
         if not active.size:
             break
     return found_mu, found_q
