@@ -7,6 +7,22 @@ window.addEventListener("load", async () => {
   }
   await window.MathJax?.startup?.promise;
 
+  // A browser may break the line on either side of a formula, even beside a bracket or a comma.
+  for (const formula of document.querySelectorAll("article span.math")) {
+    const take = (node, punctuation) => {
+      const found = node instanceof Text && node.data.match(punctuation)?.[0];
+      if (found) node.data = node.data.replace(punctuation, "");
+      return found || "";
+    };
+    const before = take(formula.previousSibling, /[(（“]+$/);
+    const after = take(formula.nextSibling, /^[.,;:?)，。；：、？）”]+/);
+    if (!before && !after) continue;
+    const unbroken = document.createElement("span");
+    unbroken.style.whiteSpace = "nowrap";
+    formula.replaceWith(unbroken);
+    unbroken.append(before, formula, after);
+  }
+
   // A bracket may carry an exponent, and then it is the first child.
   const glyph = (node) =>
     node.matches("mjx-mo, mjx-msup, mjx-msub") && node.querySelector("mjx-c")?.classList[0];

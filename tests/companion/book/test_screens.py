@@ -22,6 +22,15 @@ EQUATIONS = """async () => {
                      getComputedStyle(box, '::before').content !== 'none']);
 }"""
 
+# For each formula that is followed by a comma or a full stop, whether that is on the next line.
+PARTED = """() => [...document.querySelectorAll('article span.math')].flatMap(formula => {
+    if (!/^[.,，。]/.test(formula.nextSibling?.data ?? '')) return [];
+    const mark = new Range();
+    mark.setStart(formula.nextSibling, 0);
+    mark.setEnd(formula.nextSibling, 1);
+    return mark.getBoundingClientRect().left < formula.getBoundingClientRect().right - 5;
+})"""
+
 
 def requests(page):
     return page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name)")
@@ -60,8 +69,9 @@ def test_a_slider_loads_late_and_follows_keyboard_mouse_and_touch(visit):
     assert len({source for source, _ in seen}) == len({text for _, text in seen}) == 4
 
 
-def test_time_plays_only_when_asked(visit):
-    page = visit(EKMAN)
+@pytest.mark.parametrize(("edition", "play"), [("", "Play"), ("zh/", "播放")])
+def test_time_plays_only_when_asked(edition, play, visit):
+    page = visit(edition + EKMAN)
     page.clock.install()
     controls = page.locator(".slider-controls:has(button)").first
     slider, button = controls.locator("input"), controls.locator("button")
@@ -71,7 +81,13 @@ def test_time_plays_only_when_asked(visit):
     button.click()
     page.clock.run_for(60_000)
     expect(slider).to_have_value(slider.get_attribute("max"))
-    expect(button).to_have_text("Play")
+    expect(button).to_have_text(play)
+
+
+@pytest.mark.parametrize("edition", ["", "zh/"])
+def test_punctuation_stays_beside_its_formula(edition, visit):
+    parted = visit(edition + "notebooks/xu1987.html", PHONE).evaluate(PARTED)
+    assert parted and not any(parted)
 
 
 def test_without_scripts_the_default_frame_shows(browser, address):
