@@ -55,7 +55,8 @@ def test_w_is_the_curl_of_the_stress_on_the_sphere(sign, fields):
     cos, f = np.cos(phi)[:, None], 2 * OMEGA * np.sin(phi)[:, None]
     north, east = np.gradient(pressure.values, phi, lam, edge_order=2)
     wind = 1j * (east / cos + 1j * north) / (1.225 * f * A)
-    drag = pbl.resistance_law(abs(wind), given.get("roughness", 0.05), f, given.get("stability", 0))
+    z0, stability = np.asarray(given.get("roughness", 0.05)), np.asarray(given.get("stability", 0))
+    drag = pbl.resistance_law(abs(wind), z0, f, stability)
     assert_allclose(result.friction_velocity, drag.friction_velocity, rtol=1e-8, equal_nan=False)
     assert_allclose(result.turning_angle, drag.turning_angle, rtol=1e-8, equal_nan=False)
     stress = drag.friction_velocity**2 * np.exp(1j * np.radians(drag.turning_angle))
