@@ -4,12 +4,12 @@ repos:
     hooks:
       - id: ruff-check
         name: ruff check
-        entry: .venv/bin/ruff check --fix
+        entry: .venv/bin/ruff check --fix --force-exclude
         language: system
         types_or: [python, jupyter]
       - id: ruff-format
         name: ruff format
-        entry: .venv/bin/ruff format
+        entry: .venv/bin/ruff format --force-exclude
         language: system
         types_or: [python, jupyter]
       - id: notebook-outputs
