@@ -169,11 +169,12 @@ def forget():
 
 def agrees(name):
     """Run a notebook in this process, and say whether it agrees with its reference."""
-    from pblpaper.companion import chapter
+    from pblpaper.companion import chapter, frames
     from pblpaper.companion.check import drift, records, references
 
     shown = []
     chapter.display = lambda content, **_: shown.append(content)
+    frames.encoded = lambda *_: ""  # the pictures are slow to make, and are not compared
     cells = json.loads((ROOT / f"notebooks/{name}.ipynb").read_bytes())["cells"]
     code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
     with warnings.catch_warnings(record=True, action="ignore") as caught:
@@ -376,7 +377,7 @@ def main():
     print(f"{len(mutants)} of {len(possible)} faults, with seed {options.seed}.", flush=True)
 
     os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "agg"}
-    os.environ |= {"PBLPAPER_NO_PICTURES": "1", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    os.environ |= {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
     os.environ["PYTHONWARNINGS"] = "ignore:resource_tracker"  # it tidies up after ended processes
     multiprocessing.set_forkserver_preload(LIBRARIES.split())
     with (

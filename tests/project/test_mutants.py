@@ -19,7 +19,8 @@ def solvers():
 @pytest.mark.skipif(sys.platform == "win32", reason="it forks")
 def test_a_fault_is_caught_a_harmless_one_survives_and_no_file_changes():
     before = solvers()
-    options = ["--chapters", "check_values", "--tests", VAPOUR]
+    with_a_slider = "lecture2_surface_layer"
+    options = ["--chapters", "check_values", with_a_slider, "--tests", VAPOUR]
     options += ["--match", "611.2  ->  611.8", "0.53  ->  0.53053"]
     done = subprocess.run(
         [sys.executable, ROOT / "benchmarks/mutants.py", *options],
