@@ -3,6 +3,7 @@
 import pytest
 import sympy as sp
 from sympy import I, Matrix, Rational, conjugate, exp, log, sqrt
+from test_errata_wu import to_infinity
 
 x, y, t = sp.symbols("x y t", real=True)
 z, z0, h1, h2, f, k, k1, r, omega = sp.symbols("z z0 h1 h2 f k k1 r omega", positive=True)
@@ -230,18 +231,6 @@ def test_the_amplitudes_of_the_correction():
     assert vanish(found_a - (slip * shear - value - extra * beta * (1 - lam * slip)) / DELTA)
 
 
-def upwards(expression):
-    """Integrate a sum of terms c zⁿ exp(μz), each of which decays, from 0 to infinity."""
-    total = 0
-    for term in sp.Add.make_args(sp.expand(expression)):
-        constant, shape = term.as_independent(z)
-        slope = sp.expand(shape.diff(z) / shape)  # n/z + μ
-        power, rate = slope.coeff(z, -1), slope.coeff(z, 0)
-        assert sp.re(rate) < 0
-        total += constant * sp.expand_complex(sp.factorial(power) / (-rate) ** (power + 1))
-    return total
-
-
 @pytest.mark.parametrize("length", [0, Rational(7, 10)])
 def test_the_short_forms_of_the_stress_and_the_transport(length):
     """Against the full solution for γ = 1. Heights are from h1, in Ekman scale heights."""
@@ -254,8 +243,8 @@ def test_the_short_forms_of_the_stress_and_the_transport(length):
     assert vanish((F1 - length * F1.diff(z)).subs(z, 0))
 
     stress, N = f / 2 * F1.diff(z).subs(z, 0), forcing(A, C, D, p, conjugate(p))
-    assert vanish(stress - upwards(p * N))
-    assert vanish(upwards(F1 - I * A / f) - I / f * (stress + upwards(N - A)))
+    assert vanish(stress - to_infinity(p * N, z))
+    assert vanish(to_infinity(F1 - I * A / f, z) - I / f * (stress + to_infinity(N - A, z)))
 
 
 def test_the_frictionless_wind_converges_as_the_vorticity_grows():

@@ -12,13 +12,13 @@ def is_zero(expression):
     return sp.simplify(sp.expand(expression)) == 0
 
 
-def to_infinity(expression):
-    """Integrate a sum of terms c ηⁿ exp(λη) from the ground upwards."""
+def to_infinity(expression, height=eta):
+    """Integrate a sum of terms c ηⁿ exp(λη) over the height η, from the ground upwards."""
     total = 0
     for term in sp.Add.make_args(sp.expand(expression)):
-        constant, shape = term.as_independent(eta)
-        slope = sp.expand(shape.diff(eta) / shape)  # n/η + λ
-        power, rate = slope.coeff(eta, -1), slope.coeff(eta, 0)
+        constant, shape = term.as_independent(height)
+        slope = sp.expand(shape.diff(height) / shape)  # n/η + λ
+        power, rate = slope.coeff(height, -1), slope.coeff(height, 0)
         assert sp.re(rate) < 0
         total += constant * sp.expand_complex(sp.factorial(power) / (-rate) ** (power + 1))
     return sp.expand(total)
