@@ -252,6 +252,13 @@ def test_large_coordinates_that_are_close_together_are_told_apart():
         pbl.Flow(seconds, seconds.assign_coords(time=seconds.time + 60), 1e-4)
 
 
+@pytest.mark.filterwarnings("error")
+def test_an_infinite_coordinate_matches_itself():
+    lengths = [-50.0, np.inf, 100.0]
+    found = pbl.businger_profile(10.0, 0.4, 0.1, xr.DataArray(lengths, coords={"L": lengths}))
+    assert_array_equal(found, pbl.businger_profile(10.0, 0.4, 0.1, lengths))
+
+
 def test_series_in_different_orders_give_a_warning():
     wind = pd.Series([1.0, 2.0, 3.0], index=["a", "b", "c"])
     with pytest.warns(UserWarning, match="ug and vg have the same index in different orders"):
