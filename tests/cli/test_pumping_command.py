@@ -20,7 +20,6 @@ from pblpaper.observations.gridded import output
 from pblpaper.support.project import ROOT
 from pblpaper.theory.resistance.pumping import seven_terms
 
-pytestmark = pytest.mark.filterwarnings("ignore::pblpaper.RangeWarning")
 SAMPLES = ROOT.parent / "shared" / "samples"
 TIMES = xr.date_range("2001-02-27", periods=5)
 DAYS = {"units": "days since 2001-01-01", "calendar": "standard"}

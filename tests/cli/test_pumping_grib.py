@@ -17,7 +17,6 @@ from pblpaper.cli import main
 from pblpaper.support.project import ROOT
 
 eccodes = pytest.importorskip("eccodes")
-pytestmark = pytest.mark.filterwarnings("ignore::pblpaper.RangeWarning")
 SAMPLES = ROOT.parent / "shared" / "samples" / "misread" / "open"
 LAT, LON = np.arange(70, 19, -5.0), np.arange(0, 360, 10.0)
 

@@ -125,7 +125,6 @@ def test_a_layer_that_is_solved_in_parts_is_checked_too(monkeypatch):
     assert len(caught) == 1
 
 
-@pytest.mark.filterwarnings("ignore::pblpaper.RangeWarning")
 def test_continuous_stress_turns_stable_air_less_because_h1_is_fixed():
     """The stable layer is thinner, so more of it is surface layer, where the wind cannot turn."""
     neutral, stable = stratified(1e-9), stratified(1.0, continuous_stress=True)

@@ -10,7 +10,6 @@ from numpy.testing import assert_allclose
 import pblpaper as pbl
 from pblpaper.cli import main
 
-pytestmark = pytest.mark.filterwarnings("ignore::pblpaper.RangeWarning")
 A, OMEGA = 6.371e6, 7.292115e-5
 LAT, LON = np.arange(-90, 91, 3.0), np.arange(0, 360, 3.0)
 

@@ -10,7 +10,6 @@ from pblpaper.observations.gridded.earth import Ground
 from pblpaper.observations.gridded.sphere import Sphere
 from pblpaper.support.project import ROOT
 
-pytestmark = pytest.mark.filterwarnings("ignore::pblpaper.RangeWarning")
 SAMPLES = ROOT.parent / "shared" / "samples" / "gridded"
 needs_samples = pytest.mark.skipif(not SAMPLES.exists(), reason="the samples are not shipped")
 

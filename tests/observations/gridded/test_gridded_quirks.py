@@ -8,8 +8,6 @@ import xarray as xr
 import pblpaper as pbl
 from pblpaper.cli import main
 
-pytestmark = pytest.mark.filterwarnings("ignore::pblpaper.RangeWarning")
-
 
 def lows(lat, lon):
     """A low at 45° in each hemisphere, on the date line, in a westerly."""
