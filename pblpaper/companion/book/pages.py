@@ -80,7 +80,7 @@ def figure_title(record: records.Record) -> str:
 
 def figure_text(record: records.Record) -> str:
     """A figure with its caption and its data, in MyST."""
-    caption = " ".join(record["caption"].split())
+    caption = claims.one_line(record["caption"])
     return (
         f":::::{{figure}} {record['picture']}\n"
         f":name: {record['label']}\n:alt: {json.dumps(record['title'], ensure_ascii=False)}\n\n"

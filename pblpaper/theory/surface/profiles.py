@@ -18,7 +18,7 @@ from pblpaper.support.arrays import (
 )
 from pblpaper.support.labels import Arrays, takes_arrays, takes_profiles
 from pblpaper.theory.ranges import businger_limits, checked
-from pblpaper.theory.surface.businger import as_length, psi
+from pblpaper.theory.surface import businger
 
 SMOOTHEST = 1e-6  # m; below this z0, even the air's own viscosity would give more drag
 ROUGHEST = 5.0  # m; rougher than a forest or a city
@@ -115,9 +115,9 @@ def businger_profile(
         >>> pbl.businger_profile(10.0, 0.4, 0.1, [-50.0, np.inf, 50.0]).round(1)
         array([4.2, 4.6, 5.5])
     """
-    length, roughness = as_length(obukhov_length), positive("z0", z0)
+    length, roughness = businger.as_length(obukhov_length), positive("z0", z0)
     height = np.maximum(non_negative("z", z), roughness)
-    shape = np.log(height / roughness) - (psi(height / length) - psi(roughness / length))
+    shape = businger.logarithm(height, roughness, length) + businger.psi(roughness / length)
     speed = non_negative("friction_velocity", friction_velocity) / VON_KARMAN * shape
     return checked(speed, {TOO_HIGH: height > HIGHEST} | businger_limits(height / length))
 
